@@ -119,6 +119,11 @@ class Wheels(Section):
         return self.max_speed_rpm * RAD_S_PER_RPM
 
     @property
+    def loop_frequency_rad_s(self) -> float:
+        """The natural frequency that gives the speed loop its settling time."""
+        return 4.0 / (self.damping * self.settling_s)
+
+    @property
     def max_torque_nm(self) -> float:
         return self.max_torque_mnm * 1e-3
 

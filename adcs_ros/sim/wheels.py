@@ -80,7 +80,7 @@ def set_faults(rotors: Array, names: list[str], acting: list[Fault]) -> None:
 
 def drive_settings(wheels: Wheels | None) -> Packed:
     wheels = wheels or _PLACEHOLDER  # never read, but the kernel needs its type
-    frequency_rad_s = 4.0 / (wheels.damping * wheels.settling_s)
+    frequency_rad_s = wheels.loop_frequency_rad_s
     return pack(
         takes_speed=wheels.command == "speed",
         max_speed=wheels.max_speed_rad_s,

@@ -54,6 +54,7 @@ class SlewShaper:
     def __init__(self, vehicle: Vehicle, axes: Array) -> None:
         assert vehicle.wheels is not None
         gains = vehicle.wheel_controller
+        lag_s2 = vehicle.wheels.loop_frequency_rad_s**-2 * (vehicle.wheels.command == "speed")
         self._momentum_envelope = envelope_for(axes)
         self._torque_envelope = np.ascontiguousarray(shares_for(axes)[:, :3])
         self._settings = pack(
@@ -65,9 +66,12 @@ class SlewShaper:
             ),
             momentum=gains.slew_momentum_percent / 100.0 * vehicle.wheels.max_momentum_nms,
             max_rate=math.radians(gains.max_slew_deg_s),
+            lag_per_acceleration=lag_s2,
+            lag_retention=math.exp(-0.6 * vehicle.cycle_s / math.sqrt(lag_s2)) if lag_s2 else 0.0,
             # The shaped reference.
             attitude=IDENTITY,
             rate=ZERO,
+            lag=ZERO,
         )
         self._shaped_s = -math.inf
         self._gap_s = 1.5 * vehicle.cycle_s
@@ -95,7 +99,7 @@ def _gentle_torque_nm(wheels: Wheels) -> float:
     """Return the torque after which a speed loop overshoots by only a few percent of top speed."""
     if wheels.command != "speed":
         return math.inf
-    return 0.1 * wheels.max_momentum_nms * 4.0 / (wheels.damping * wheels.settling_s)
+    return 0.1 * wheels.max_momentum_nms * wheels.loop_frequency_rad_s
 
 
 @kernel
@@ -116,8 +120,9 @@ def _shape(
     slew = settings[0]
     inertia, cycle_s = slew["inertia"], slew["cycle_s"]
     attitude, rate = quaternion_at(slew["attitude"], 0), vector_at(slew["rate"], 0)
+    lag = vector_at(slew["lag"], 0)
     if restart or norm(turn_between(body, attitude)) > _LEFT_BEHIND_RAD:
-        attitude, rate = body, body_rate
+        attitude, rate, lag = body, body_rate, ZERO
     remaining = turn_between(attitude, goal)
     if norm(free_axis) > 0.0:
         remaining = shortest_arc(free_axis, rotate_back(attitude, rotate(goal, free_axis)))
@@ -162,8 +167,11 @@ def _shape(
         turned(attitude, scale(add_scaled(rate, acceleration, 0.5 * cycle_s), cycle_s)),
     )
     store(slew["rate"], 0, add_scaled(rate, acceleration, cycle_s))
+    # A speed loop trails an acceleration by an angle that it makes up afterwards, unaided.
+    steady = scale(acceleration, slew["lag_per_acceleration"])
+    store(slew["lag"], 0, add_scaled(steady, subtract(lag, steady), slew["lag_retention"]))
     return (
-        turn_between(body, attitude),
+        subtract(turn_between(body, attitude), lag),
         rotate_back(body, rotate(attitude, rate)),
         rotate_back(body, rotate(attitude, acceleration)),
     )
