@@ -7,13 +7,14 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from adcs_ros.compiled import kernel
 from adcs_ros.config.commands import MODES, POINTING_MODES
 from adcs_ros.config.requirements import ORBITS_TO_SETTLE, SETTLED_ORBITS, Window
 from adcs_ros.config.scenario import Scenario
 from adcs_ros.config.sensors import StarTracker
-from adcs_ros.geometry.earth import EARTH_RADIUS_M
-from adcs_ros.geometry.mounting import mounted
-from adcs_ros.geometry.vectors import Array
+from adcs_ros.environment.star_tracker import View, sees_stars, view_of
+from adcs_ros.geometry.rotations import quaternion_at
+from adcs_ros.geometry.vectors import Array, vector_at
 from adcs_ros.sim.flight_log import FlightLog
 from adcs_ros.sim.resolve import period_s
 
@@ -125,19 +126,24 @@ def _slewing(flown: Flown) -> Rows:
 
 
 def _tracker_sees(tracker: StarTracker, log: FlightLog) -> Rows:
-    boresight_body = mounted(tracker.mounting_rpy_deg, [tracker.boresight])[0]
-    vector, scalar = log["attitude"][:, :3], log["attitude"][:, 3:]
-    twice_cross = 2.0 * np.cross(vector, boresight_body)
-    boresight = boresight_body + scalar * twice_cross + np.cross(vector, twice_cross)
-    radius_m = np.linalg.norm(log["position_m"], axis=1)
-    nadir_cosine = -np.sum(boresight * log["position_m"], axis=1) / radius_m
-    from_limb = np.arccos(nadir_cosine.clip(-1.0, 1.0)) - np.arcsin(EARTH_RADIUS_M / radius_m)
-    near_sun = np.sum(boresight * log["sun"], axis=1) > math.cos(
-        math.radians(tracker.sun_exclusion_deg)
+    rows = np.zeros(len(log), dtype=bool)
+    states = (
+        np.ascontiguousarray(log[name])
+        for name in ("attitude", "rate_body_rad_s", "position_m", "sun")
     )
-    rate_deg_s = np.degrees(np.linalg.norm(log["rate_body_rad_s"], axis=1))
-    return np.asarray(
-        (from_limb >= math.radians(tracker.earth_exclusion_deg))
-        & ~near_sun
-        & (rate_deg_s <= tracker.max_rate_deg_s)
-    )
+    _mark_in_view(view_of(tracker), rows, *states)
+    return rows
+
+
+@kernel
+def _mark_in_view(
+    view: View, rows: Rows, attitudes: Array, rates: Array, positions_m: Array, suns: Array
+) -> None:
+    for row in range(len(rows)):
+        rows[row] = sees_stars(
+            view,
+            quaternion_at(attitudes[row], 0),
+            vector_at(rates[row], 0),
+            vector_at(positions_m[row], 0),
+            vector_at(suns[row], 0),
+        )

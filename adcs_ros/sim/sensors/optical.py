@@ -10,21 +10,18 @@ from adcs_ros.config.sensors import (
     FineSun,
     Horizon,
 )
+from adcs_ros.environment.star_tracker import View, sees_stars, view_of
 from adcs_ros.flight.signals import AttitudeSample, DirectionSample, made
-from adcs_ros.geometry.earth import EARTH_RADIUS_M
 from adcs_ros.geometry.mounting import mounted
-from adcs_ros.geometry.rotations import IDENTITY, Quaternion, rotate, rotate_back, turned
+from adcs_ros.geometry.rotations import IDENTITY, Quaternion, rotate_back, turned
 from adcs_ros.geometry.vectors import (
     ZERO,
     Array,
     Vector,
     add,
     add_scaled,
-    angle_between,
-    as_vector,
     cross,
     dot,
-    norm,
     scale,
     unit,
     vector_at,
@@ -102,13 +99,11 @@ class StarTrackerModel:
     def __init__(self, device: str, scenario: Scenario) -> None:
         sensor = scenario.vehicle.sensors.star_tracker
         assert sensor is not None
-        self._boresight = as_vector(mounted(sensor.mounting_rpy_deg, [sensor.boresight])[0])
+        self._view = view_of(sensor)
         self._noise_rad = (
             math.radians(sensor.cross_noise_deg),
             math.radians(sensor.roll_noise_deg),
         )
-        limits_deg = (sensor.max_rate_deg_s, sensor.sun_exclusion_deg, sensor.earth_exclusion_deg)
-        self._limits_rad = as_vector(map(math.radians, limits_deg))
         self._noise = noise_rows(scenario.seed, device, 3)
 
     def sample(self, truth: Truth) -> AttitudeSample:
@@ -119,9 +114,8 @@ class StarTrackerModel:
             (
                 truth.time_s,
                 *_read_attitude(
-                    self._boresight,
+                    self._view,
                     self._noise_rad,
-                    self._limits_rad,
                     next(self._noise),
                     truth.attitude,
                     truth.rate_body_rad_s,
@@ -157,25 +151,17 @@ def _read_direction(
 
 @kernel
 def _read_attitude(
-    boresight_body: Vector,
+    view: View,
     noise_rad: tuple[float, float],
-    limits_rad: Vector,
     noise: Array,
     attitude: Quaternion,
     rate_body_rad_s: Vector,
     position_m: Vector,
     sun: Vector,
 ) -> tuple[bool, Quaternion]:
-    max_rate, sun_exclusion, earth_exclusion = limits_rad
-    boresight = rotate(attitude, boresight_body)
-    limb_rad = math.asin(min(1.0, EARTH_RADIUS_M / norm(position_m)))
-    if (
-        norm(rate_body_rad_s) > max_rate
-        or angle_between(boresight, sun) < sun_exclusion
-        or math.pi - angle_between(boresight, position_m) - limb_rad < earth_exclusion
-    ):
+    if not sees_stars(view, attitude, rate_body_rad_s, position_m, sun):
         return False, IDENTITY
-    across, about = noise_rad
+    boresight_body, (across, about) = view[0], noise_rad
     draw = vector_at(noise, 0)
     error_rad = add_scaled(
         scale(draw, across), boresight_body, (about - across) * dot(draw, boresight_body)
