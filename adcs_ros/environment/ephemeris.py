@@ -28,7 +28,7 @@ FIELD = 9
 LOG_DENSITY = 12
 _COLUMNS = 13
 
-_BLOCK_ROWS = 60
+_BLOCK_ROWS = 120
 
 
 class Ephemeris:

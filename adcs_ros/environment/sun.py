@@ -13,6 +13,7 @@ from adcs_ros.geometry.vectors import Array, Vector, angle_between, dot, norm, s
 
 ASTRONOMICAL_UNIT_M = 149_597_870_700.0
 SUN_RADIUS_M = 6.957e8
+_SUN_MU_M3_S2 = 1.327_124_4e20
 _LIGHT_SPEED_M_S = 299_792_458.0
 
 
@@ -25,7 +26,9 @@ def sun_positions_m(epoch: datetime, times_s: Array) -> Array:
     velocity_m_s = -ASTRONOMICAL_UNIT_M / DAY_S * earth["v"]
     # To first order, aberration shows the Sun where it was when its light left.
     light_time_s = math.hypot(*position_m) / _LIGHT_SPEED_M_S
-    return np.asarray(position_m + np.outer(times_s - middle_s - light_time_s, velocity_m_s))
+    spans_s = times_s - middle_s - light_time_s
+    falling = 1.0 - 0.5 * _SUN_MU_M3_S2 / math.hypot(*position_m) ** 3 * spans_s**2
+    return np.asarray(np.outer(falling, position_m) + np.outer(spans_s, velocity_m_s))
 
 
 @kernel

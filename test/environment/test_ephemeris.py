@@ -61,7 +61,7 @@ def test_the_table_surrounds_the_window_and_stays_small(lookahead_s):
         ahead_s = ephemeris.start_s + GRID_STEP_S * (len(ephemeris.table) - 1) - time_s
         assert ephemeris.start_s % GRID_STEP_S == 0 and ephemeris.start_s <= time_s - GRID_STEP_S
         assert ahead_s >= lookahead_s + 2 * GRID_STEP_S
-        assert GRID_STEP_S * len(ephemeris.table) < lookahead_s + 700.0
+        assert GRID_STEP_S * len(ephemeris.table) < lookahead_s + 1300.0
         assert ephemeris.table.flags.c_contiguous
 
 
@@ -97,9 +97,9 @@ def test_a_change_of_drag_bends_the_path_without_a_jump():
     changed.drag_area_per_mass_m2_kg = 0.02
     gaps_m = [
         math.dist(sample(steady, time_s)[0], sample(changed, time_s)[0])
-        for time_s in np.arange(0.0, 1500.0)
+        for time_s in np.arange(0.0, 2100.0)
     ]
-    assert gaps_m[500] == 0.0 and gaps_m[-1] > 5.0
+    assert gaps_m[1100] == 0.0 and gaps_m[-1] > 5.0
     assert np.abs(np.diff(gaps_m, 2)).max() < 1e-3
 
 
