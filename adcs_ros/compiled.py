@@ -13,7 +13,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.dispatcher import Dispatcher
+from numba.core.registry import CPUDispatcher
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -65,7 +65,7 @@ def skipping_dispatch() -> Iterator[None]:
 
 def _called_only_from_python(scope: dict[str, Any]) -> dict[str, Any]:
     """Return a module's kernels that have one signature, and that none of its kernels calls."""
-    kernels = {name: value for name, value in scope.items() if isinstance(value, Dispatcher)}
+    kernels = {name: value for name, value in scope.items() if type(value) is CPUDispatcher}
     own = [each.py_func for each in kernels.values() if each.py_func.__globals__ is scope]
     inner = {name for function in own for name in function.__code__.co_names}
     return {

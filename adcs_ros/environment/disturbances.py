@@ -1,5 +1,7 @@
 """Disturbance torques on a box, in body axes, about its centre of mass."""
 
+import math
+
 from adcs_ros.compiled import kernel
 from adcs_ros.geometry.earth import EARTH_MU_M3_S2, EARTH_RATE_RAD_S
 from adcs_ros.geometry.vectors import (
@@ -10,7 +12,6 @@ from adcs_ros.geometry.vectors import (
     add_scaled,
     basis,
     cross,
-    dot,
     norm,
     scale,
     subtract,
@@ -21,10 +22,25 @@ SOLAR_PRESSURE_PA = 1361.0 / 299_792_458.0
 
 
 @kernel
-def gravity_gradient_torque(inertia_kg_m2: Array, position_body_m: Vector) -> Vector:
-    radius_m2 = dot(position_body_m, position_body_m)
-    factor = 3.0 * EARTH_MU_M3_S2 / (radius_m2 * radius_m2 * norm(position_body_m))
-    return scale(cross(position_body_m, transform(inertia_kg_m2, position_body_m)), factor)
+def tide_at(position_m: Vector) -> Vector:
+    """Return the unit position times `√(3μ/r³)`, which is all that the gravity gradient needs."""
+    radius_m = norm(position_m)
+    return scale(position_m, math.sqrt(3.0 * EARTH_MU_M3_S2 / radius_m) / radius_m**2)
+
+
+@kernel
+def gravity_gradient_torque(inertia_kg_m2: Array, tide_body: Vector) -> Vector:
+    return cross(tide_body, transform(inertia_kg_m2, tide_body))
+
+
+@kernel
+def gravity_gradient_slope(inertia_kg_m2: Array, tide_body: Vector, axis_body: Vector) -> Vector:
+    """Return how that torque changes, per radian, as the body turns about an axis."""
+    shift = cross(tide_body, axis_body)
+    return add(
+        cross(shift, transform(inertia_kg_m2, tide_body)),
+        cross(tide_body, transform(inertia_kg_m2, shift)),
+    )
 
 
 @kernel

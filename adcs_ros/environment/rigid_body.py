@@ -14,7 +14,7 @@ from adcs_ros.geometry.vectors import (
 )
 
 Surroundings = tuple[Vector, Vector]
-"""Position and field, in GCRS."""
+"""The tide, as `tide_at` gives it, and the field, in GCRS."""
 
 Loads = tuple[Vector, Vector, Vector]
 """Held over a step, in body axes: outside torque, dipole, and torque on the rotors."""
@@ -75,9 +75,9 @@ def _derivatives(
     surroundings: Surroundings,
 ) -> tuple[Quaternion, Vector]:
     outside_nm, dipole_am2, rotor_torque_nm = loads
-    position_m, field_t = surroundings
+    tide, field_t = surroundings
     torque = add(outside_nm, cross(dipole_am2, rotate_back(q, field_t)))
-    torque = add(torque, gravity_gradient_torque(inertias[2], rotate_back(q, position_m)))
+    torque = add(torque, gravity_gradient_torque(inertias[2], rotate_back(q, tide)))
     momentum = add(transform(inertias[0], rate), rotor_momentum_nms)
     torque = subtract(subtract(torque, rotor_torque_nm), cross(rate, momentum))
     half_rate = (0.5 * rate[0], 0.5 * rate[1], 0.5 * rate[2], 0.0)

@@ -2,8 +2,10 @@
 
 import math
 
+from adcs_ros.compiled import Packed, kernel, pack
 from adcs_ros.config.actuators import Torquers
 from adcs_ros.flight.signals import DipoleCommand, TorquerState, made
+from adcs_ros.geometry.vectors import ZERO, Vector, add_scaled, basis, store
 
 
 class TorquerDrive:
@@ -13,39 +15,36 @@ class TorquerDrive:
     """
 
     def __init__(self, torquers: Torquers) -> None:
-        self._levels = float(2**torquers.pwm_bits - 1)
-        self._axes = [
-            (
-                axis,
-                each.max_dipole_am2 / self._levels,
-                1e-3 * each.max_current_ma / self._levels,
-                each.resistance_ohm,
-            )
-            for axis, each in enumerate(torquers.each())
-        ]
-        self._carried = [0.0, 0.0, 0.0]
+        levels, each = float(2**torquers.pwm_bits - 1), torquers.each()
+        self._settings = pack(
+            levels=levels,
+            step_am2=[axis.max_dipole_am2 / levels for axis in each],
+            step_a=[1e-3 * axis.max_current_ma / levels for axis in each],
+            resistance_ohm=[float(axis.resistance_ohm) for axis in each],
+            carried=ZERO,
+        )
+        _hold(self._settings, 0.0, ZERO)  # compiles it
 
     def drive(self, command: DipoleCommand) -> TorquerState:
-        wanted, carried, top = command.dipole_am2, self._carried, self._levels
-        if not (any(wanted) and math.isfinite(sum(wanted))):
-            carried[:] = 0.0, 0.0, 0.0
-            return TorquerState(command.time_s)
-        dipoles, currents, power_w = [0.0, 0.0, 0.0], [0.0, 0.0, 0.0], 0.0
-        for axis, step_am2, step_a, resistance_ohm in self._axes:
-            exact = wanted[axis] / step_am2 + carried[axis]
-            if not -top <= exact <= top:
-                exact = math.copysign(top, exact)
-            level = round(exact)
-            carried[axis] = exact - level
-            dipoles[axis] = level * step_am2
-            currents[axis] = current_a = level * step_a
-            power_w += current_a * current_a * resistance_ohm
-        return made(
-            TorquerState,
-            (
-                command.time_s,
-                (dipoles[0], dipoles[1], dipoles[2]),
-                (currents[0], currents[1], currents[2]),
-                power_w,
-            ),
-        )
+        return made(TorquerState, _hold(self._settings, command.time_s, command.dipole_am2))
+
+
+@kernel
+def _hold(
+    settings: Packed, time_s: float, wanted_am2: Vector
+) -> tuple[float, Vector, Vector, float]:
+    drive = settings[0]
+    carried, top = drive["carried"], drive["levels"]
+    dipoles, currents, power_w = ZERO, ZERO, 0.0
+    if not 0.0 < abs(wanted_am2[0]) + abs(wanted_am2[1]) + abs(wanted_am2[2]) < math.inf:
+        store(carried, 0, ZERO)
+        return time_s, dipoles, currents, power_w
+    for axis in range(3):
+        exact = min(top, max(-top, wanted_am2[axis] / drive["step_am2"][axis] + carried[axis]))
+        level = round(exact)
+        carried[axis] = exact - level
+        current_a = level * drive["step_a"][axis]
+        dipoles = add_scaled(dipoles, basis(axis), level * drive["step_am2"][axis])
+        currents = add_scaled(currents, basis(axis), current_a)
+        power_w += current_a * current_a * drive["resistance_ohm"][axis]
+    return time_s, dipoles, currents, power_w

@@ -12,6 +12,7 @@ from adcs_ros.environment.disturbances import (
     shown_area_m2,
     solar_force,
     surface_torque,
+    tide_at,
 )
 from adcs_ros.environment.ephemeris import (
     FIELD,
@@ -24,7 +25,7 @@ from adcs_ros.environment.photodiode import MEAN_ALBEDO
 from adcs_ros.environment.rigid_body import Surroundings, integrate
 from adcs_ros.environment.sun import sunlight
 from adcs_ros.errors import FlightError
-from adcs_ros.flight.signals import NO_VALUES, WheelCommand
+from adcs_ros.flight.signals import NO_VALUES, WheelCommand, made
 from adcs_ros.geometry.rotations import Quaternion, rotate_back
 from adcs_ros.geometry.vectors import (
     ZERO,
@@ -85,6 +86,7 @@ class Dynamics:
         self._metered_torquers = vehicle.torquers if vehicle.sensors.current else None
         self._drive = drive_settings(vehicle.wheels)
         self._rotors = true_rotors(scenario)
+        self._speeds_rad_s, self._angles_rad = self._rotors[:, SPEED], self._rotors[:, ANGLE]
         self._wheel_names = vehicle.wheels.names() if vehicle.wheels else []
         self.faults = FaultSchedule(scenario, self._wheel_names)
         self._settings = _settings(scenario, body, self._rotors)
@@ -157,11 +159,10 @@ class Dynamics:
             next(self._wheel_noise) if has_wheels else NO_VALUES,
             attitudes,
         )
+        speeds_rad_s = angles_rad = NO_VALUES
         if has_wheels:
-            return Truth(
-                time_s, *outcome, attitudes, rotors[:, SPEED].copy(), rotors[:, ANGLE].copy()
-            )
-        return Truth(time_s, *outcome, attitudes, NO_VALUES, NO_VALUES)
+            speeds_rad_s, angles_rad = self._speeds_rad_s.copy(), self._angles_rad.copy()
+        return made(Truth, (time_s, *outcome, attitudes, speeds_rad_s, angles_rad, 0.0))
 
 
 def _field_error_rms_t(scenario: Scenario) -> float:
@@ -240,6 +241,11 @@ def _fly_cycle(
     is_floating = bearing[0] > 0.0
     rate_sum, power_w = ZERO, 0.0
     start = _surroundings(table, offset_s, field_error)
+    course = (
+        start,
+        _surroundings(table, 0.5 * (offset_s + end_offset_s), field_error),
+        _surroundings(table, end_offset_s, field_error),
+    )
     for step in range(steps):
         force = drag_force(
             size_m, vehicle["drag_coefficient"], density, rotate_back(attitude, wind)
@@ -263,8 +269,7 @@ def _fly_cycle(
             outside_nm = add(outside_nm, imbalance_torque(drive, rotors, step_s))
             rotor_momentum, rotor_torque = _rotor_sums(rotors, rate)
 
-        middle = _surroundings(table, offset_s + (step + 0.5) * step_s, field_error)
-        end = _surroundings(table, offset_s + (step + 1.0) * step_s, field_error)
+        middle, end = _along(course, (step + 0.5) / steps), _along(course, (step + 1.0) / steps)
         attitude, new_rate = integrate(
             attitude,
             rate,
@@ -314,7 +319,22 @@ def _fly_cycle(
 @kernel
 def _surroundings(table: Array, offset_s: float, field_error_t: Vector) -> Surroundings:
     field_t = add(interpolate_vector(table, offset_s, FIELD), field_error_t)
-    return interpolate_vector(table, offset_s, POSITION), field_t
+    return tide_at(interpolate_vector(table, offset_s, POSITION)), field_t
+
+
+@kernel
+def _along(course: tuple[Surroundings, Surroundings, Surroundings], part: float) -> Surroundings:
+    """Follow the parabola through a cycle's start, middle and end."""
+    start, middle, end = course
+    a, b, c = (
+        (1.0 - part) * (1.0 - 2.0 * part),
+        4.0 * part * (1.0 - part),
+        part * (2.0 * part - 1.0),
+    )
+    return (
+        add_scaled(add_scaled(scale(start[0], a), middle[0], b), end[0], c),
+        add_scaled(add_scaled(scale(start[1], a), middle[1], b), end[1], c),
+    )
 
 
 @kernel

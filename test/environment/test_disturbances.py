@@ -56,7 +56,9 @@ def test_gravity_gradient_is_newtons_law_on_point_masses():
     position_m = 6.9e6 * DIRECTIONS[0]
     radii_m = position_m + points_m
     forces = -3.986004418e14 * radii_m / np.linalg.norm(radii_m, axis=1, keepdims=True) ** 3
-    torque = disturbances.gravity_gradient_torque(inertia, as_vector(position_m))
+    torque = disturbances.gravity_gradient_torque(
+        inertia, disturbances.tide_at(as_vector(position_m))
+    )
     np.testing.assert_allclose(torque, np.cross(points_m, forces).sum(axis=0), rtol=1e-3)
 
 

@@ -88,7 +88,8 @@ class MagneticController:
         if law is None:
             return DipoleCommand(estimate.time_s, ZERO)
         try:
-            x, y, z = map(float, law.dipole(estimate, environment, reference))
+            x, y, z = law.dipole(estimate, environment, reference)
+            x, y, z = float(x), float(y), float(z)
         except Exception as error:  # a plug-in may raise or return anything
             raise FlightError(
                 f"the law {type(law).__name__} failed: {type(error).__name__}: {error}"

@@ -14,15 +14,16 @@ from adcs_ros.config.vehicle import Vehicle
 from adcs_ros.environment.disturbances import (
     airspeed,
     drag_force,
+    gravity_gradient_slope,
     gravity_gradient_torque,
     surface_torque,
+    tide_at,
 )
 from adcs_ros.environment.ephemeris import FIELD, GRID_STEP_S, LOG_DENSITY, POSITION, VELOCITY
 from adcs_ros.flight.control.dipoles import TYPICAL_FIELD_T, within_limits
 from adcs_ros.flight.control.riccati import INPUTS, STATES, WIDTH, step_back
 from adcs_ros.flight.onboard_environment import FORECAST_STEPS
 from adcs_ros.flight.signals import Environment, Estimate, Reference
-from adcs_ros.geometry.earth import EARTH_MU_M3_S2
 from adcs_ros.geometry.rotations import (
     IDENTITY,
     Quaternion,
@@ -272,20 +273,17 @@ def _linearise(
         math.exp(forecast[step, LOG_DENSITY]),
         wind,
     )
+    tide = tide_at(position)
     known = add_scaled(
-        gravity_gradient_torque(inertia, position),
+        gravity_gradient_torque(inertia, tide),
         surface_torque(vector_at(plan["centre"], 0), drag),
         plan["per_inertia"],
     )
     field = scale(rotate_back(frame, _between(forecast, step, FIELD)), plan["per_inertia"])
     spin = scale(transform(inertia, axis), roll_rate)
-    tidal = 3.0 * EARTH_MU_M3_S2 / norm(position) ** 5
     for column in range(3):
         e = rotate_back(rolled, basis(column))
-        shift = cross(position, e)
-        gradient = add(
-            cross(shift, transform(inertia, position)), cross(position, transform(inertia, shift))
-        )
+        gradient = gravity_gradient_slope(inertia, tide, e)
         store_column(
             slopes, _TURN, _TURN + column, rotate(rolled, transform(inverse, cross(spin, e)))
         )
@@ -294,7 +292,7 @@ def _linearise(
             slopes,
             _MOMENTUM,
             _TURN + column,
-            rotate(rolled, add_scaled(cross(e, known), gradient, tidal)),
+            rotate(rolled, add(cross(e, known), gradient)),
         )
         store_column(slopes, _MOMENTUM, STATES + column, cross(basis(column), field))
     store_column(slopes, _TURN, _ONE, scale(axis, -roll_rate))

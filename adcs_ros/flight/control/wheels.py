@@ -47,6 +47,7 @@ _PITCH_ERROR_LIMIT_RAD = 0.1
 class WheelController:
     def __init__(self, vehicle: Vehicle) -> None:
         self._memory = np.zeros((3, vehicle.wheel_count))
+        self._at_rest = np.zeros(vehicle.wheel_count)
         self._health = HEALTHY
         self._running = self._saturated = False
         self.configure(vehicle)
@@ -95,7 +96,7 @@ class WheelController:
         self, estimate: Estimate, mode: ModeState, reference: Reference, wheels: WheelSample
     ) -> WheelCommand:
         speeds = wheels.speeds_rad_s
-        torques_nm, commanded_rad_s = np.zeros(len(self._shares)), np.zeros(len(self._shares))
+        torques_nm, commanded_rad_s = self._at_rest.copy(), self._at_rest.copy()
         if mode.health is not self._health and mode.health[:3] != self._health[:3]:
             self._adapt(mode.health)
         steering = mode.mode in self._modes and estimate.rate_valid
@@ -169,7 +170,8 @@ class WheelController:
 
     def _torque(self, estimate: Estimate, tracking: Tracking) -> Vector:
         try:
-            x, y, z = map(float, self._law.torque(estimate, tracking, self._saturated))
+            x, y, z = self._law.torque(estimate, tracking, self._saturated)
+            x, y, z = float(x), float(y), float(z)
         except Exception as error:  # a plug-in may raise or return anything
             raise FlightError(
                 f"the law {type(self._law).__name__} failed: {type(error).__name__}: {error}"

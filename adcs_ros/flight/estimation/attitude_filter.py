@@ -5,10 +5,13 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from adcs_ros.config.sensors import NOISE_SHARE_OF_ACCURACY, CoarseSun
+from adcs_ros.config.sensors import CoarseSun
 from adcs_ros.config.vehicle import Vehicle
 from adcs_ros.environment.albedo import earth_patches
-from adcs_ros.flight.estimation import measurements, prediction
+from adcs_ros.flight.estimation import prediction
+from adcs_ros.flight.estimation.fusion import CHECK, IGNORE, USE, fuse
+from adcs_ros.flight.estimation.kalman import aligned_zeros
+from adcs_ros.flight.estimation.measurements import use_photodiodes
 from adcs_ros.flight.estimation.prediction import WHEEL_SPEED, refresh_inertias
 from adcs_ros.flight.estimation.readout import Knowledge, Learnt, read_out
 from adcs_ros.flight.estimation.settings import filter_settings, torque_noise_nm_rts
@@ -27,22 +30,28 @@ from adcs_ros.flight.estimation.states import (
     gyro_blocks,
 )
 from adcs_ros.flight.estimation.static import StaticSolution
-from adcs_ros.flight.signals import NO_VALUES, Environment, RateSample, Samples, WheelSample
+from adcs_ros.flight.signals import (
+    NO_VALUES,
+    AttitudeSample,
+    DirectionSample,
+    Environment,
+    RateSample,
+    Samples,
+    WheelSample,
+)
 from adcs_ros.geometry.mounting import mounted
-from adcs_ros.geometry.rotations import (
-    as_matrix,
-)
-from adcs_ros.geometry.vectors import (
-    ZERO,
-    Array,
-    Vector,
-)
+from adcs_ros.geometry.rotations import IDENTITY, as_matrix
+from adcs_ros.geometry.vectors import ZERO, Array, Vector
 
 _DOUBTED_ATTITUDE_RAD = math.radians(3.0)
 _DOUBTED_RATE_RAD_S = math.radians(0.2)
 _DOUBTED_GYRO_BIAS_RAD_S = math.radians(1.0)
 _DOUBTED_FIELD_T = 1e-5
 _FULL_SUN_FOR_S = 3.0  # the edge of the shadow is not known well enough to use its light
+_AFTER_THE_GYRO = ("star_tracker", "magnetometer", "horizon", "sun_fine")
+_NO_GYRO = ("gyro", RateSample(0.0, False, ZERO))
+_NO_STARS = AttitudeSample(0.0, False, IDENTITY)
+_NO_DIRECTION = DirectionSample(0.0, False, 0, ZERO)
 
 
 class AttitudeFilter:
@@ -51,8 +60,8 @@ class AttitudeFilter:
     def __init__(self, vehicle: Vehicle, dynamic: bool) -> None:
         self._vehicle, self._dynamic = vehicle, dynamic
         self._layout = layout = StateLayout(vehicle, dynamic)
-        self._work = np.zeros((WORK_ROWS, layout.size))
-        self._covariance = np.zeros((layout.size, layout.size))
+        self._work = aligned_zeros(WORK_ROWS, layout.size)
+        self._covariance = aligned_zeros(layout.size, layout.size)
         self._settings = filter_settings(vehicle, layout)
         self._wheels = np.zeros((vehicle.wheel_count if dynamic else 0, prediction.WHEEL_COLUMNS))
         if vehicle.wheels and dynamic:
@@ -63,11 +72,6 @@ class AttitudeFilter:
         self._patches = earth_patches(3, 6)
         self.earth_light = np.zeros(len(self._normals))
         """The part of each photodiode's last reading that is put down to the Earth."""
-        self._noise_rad = {
-            name: NOISE_SHARE_OF_ACCURACY * math.radians(sensor.accuracy_deg)
-            for name in ("sun_fine", "horizon")
-            if (sensor := getattr(vehicle.sensors, name))
-        }
         self._sun_head = 0
         self._gyro: str | None = None
         self._last_reading_rad_s = ZERO
@@ -94,6 +98,7 @@ class AttitudeFilter:
         """Forget everything, and begin again from a single-frame attitude."""
         self._covariance[:] = 0.0
         self._work[:] = 0.0
+        self._work[RETENTION] = 1.0
         self._undoubted = None
         self._gyro = next(
             (name for name in ("gyro", "gyro_backup") if getattr(self._vehicle.sensors, name)), None
@@ -133,38 +138,50 @@ class AttitudeFilter:
         magnetometer_noise_factor: float = 1.0,
     ) -> dict[str, float]:
         """Advance a cycle and use the samples not set aside. Returns each sensor's surprise."""
-        settings, work, covariance = self._settings, self._work, self._covariance
-        surprises: dict[str, float] = {}
-        if gyro and gyro[0] != self._gyro:
-            self._change_gyro(gyro[0])
-        self._predict(samples, gyro[1] if gyro else None, environment, dipole_am2)
-        if gyro and self._dynamic:
-            surprises[gyro[0]] = measurements.use_gyro(
-                settings, work, covariance, gyro[1].rate_body_rad_s
-            )
-        tracker = samples.get("star_tracker")
-        if tracker and tracker.valid:
-            surprises["star_tracker"] = measurements.use_star_tracker(
-                settings, work, covariance, tracker.attitude, "star_tracker" not in set_aside
-            )
-        field = samples["magnetometer"]
-        if field.valid:
-            surprises["magnetometer"] = measurements.use_magnetometer(
-                settings,
-                work,
-                covariance,
-                field.field_body_t,
-                environment.field_t,
-                environment.field_rate_t_s,
-                magnetometer_noise_factor,
-            )
-        horizon = samples.get("horizon")
-        if horizon and horizon.valid:
-            x, y, z = horizon.direction_body
-            surprises["horizon"] = self._use_direction(
-                "horizon", (-x, -y, -z), environment.position_m, environment.velocity_m_s, set_aside
-            )
-        self._use_sun(samples, environment, set_aside, surprises)
+        gyro_name, rate = gyro or _NO_GYRO
+        if gyro and gyro_name != self._gyro:
+            self._change_gyro(gyro_name)
+        self._predict(samples, rate, environment, dipole_am2)
+        time_s, position_m, velocity_m_s, sun, _, sunlit, field_t, field_rate_t_s = environment[:8]
+        _, has_stars, attitude = samples.get("star_tracker", _NO_STARS)
+        _, has_field, field_body_t = samples["magnetometer"]
+        _, has_nadir, _, nadir_body = samples.get("horizon", _NO_DIRECTION)
+        _, has_sun, head, sun_body = samples.get("sun_fine", _NO_DIRECTION)
+        if has_sun and head != self._sun_head:  # the heads share one set of error states
+            self._sun_head = head
+            self._forget("sun_fine", self._layout.blocks["sun_fine"])
+        plans = (
+            USE if gyro and self._dynamic else IGNORE,
+            (CHECK if "star_tracker" in set_aside else USE) if has_stars else IGNORE,
+            USE if has_field else IGNORE,
+            (CHECK if "horizon" in set_aside else USE) if has_nadir else IGNORE,
+            (CHECK if "sun_fine" in set_aside else USE) if has_sun else IGNORE,
+        )
+        results = fuse(
+            self._settings,
+            self._work,
+            self._covariance,
+            plans,
+            rate.rate_body_rad_s,
+            attitude,
+            field_body_t,
+            nadir_body,
+            sun_body,
+            position_m,
+            velocity_m_s,
+            field_t,
+            field_rate_t_s,
+            sun,
+            magnetometer_noise_factor,
+        )
+        surprises = {}
+        for index, name in enumerate((gyro_name, *_AFTER_THE_GYRO)):
+            if plans[index]:
+                surprises[name] = results[index]
+        if sunlit < 1.0:
+            self._shadow_s = time_s
+        elif plans[-1] != USE and time_s - self._shadow_s > _FULL_SUN_FOR_S:
+            self._use_photodiodes(samples, environment, set_aside, surprises)
         return surprises
 
     def doubt_motion(self) -> None:
@@ -232,14 +249,16 @@ class AttitudeFilter:
     def _predict(
         self,
         samples: Samples,
-        gyro: RateSample | None,
+        gyro: RateSample,
         environment: Environment,
         dipole_am2: Vector,
     ) -> None:
         settings, work, covariance = self._settings, self._work, self._covariance
         if not self._dynamic:
             # With no sample, carry on at the last rate, which soon disagrees and forces a restart.
-            self._last_reading_rad_s = gyro.rate_body_rad_s if gyro else self._last_reading_rad_s
+            self._last_reading_rad_s = (
+                gyro.rate_body_rad_s if gyro.valid else self._last_reading_rad_s
+            )
             prediction.predict_on_gyro(settings, work, covariance, self._last_reading_rad_s)
             return
         speeds = angles = NO_VALUES
@@ -265,27 +284,16 @@ class AttitudeFilter:
             environment.density_kg_m3,
         )
 
-    def _use_sun(
+    def _use_photodiodes(
         self,
         samples: Samples,
         environment: Environment,
         set_aside: Container[str],
         surprises: dict[str, float],
     ) -> None:
-        if environment.sunlit < 1.0:
-            self._shadow_s = environment.time_s
-        fine, coarse = samples.get("sun_fine"), samples.get("sun_coarse")
-        if fine and fine.valid:
-            if fine.head != self._sun_head:  # the heads share one set of error states
-                self._sun_head = fine.head
-                self._forget("sun_fine", self._layout.blocks["sun_fine"])
-            surprises["sun_fine"] = self._use_direction(
-                "sun_fine", fine.direction_body, environment.sun, ZERO, set_aside
-            )
-            if "sun_fine" not in set_aside:
-                return
-        if coarse and coarse.valid and environment.time_s - self._shadow_s > _FULL_SUN_FOR_S:
-            surprise = measurements.use_photodiodes(
+        coarse = samples.get("sun_coarse")
+        if coarse and coarse.valid:
+            surprise = use_photodiodes(
                 self._settings,
                 self._work,
                 self._covariance,
@@ -300,26 +308,6 @@ class AttitudeFilter:
             )
             if surprise > 0.0:  # with no diode lit, it vouches for nothing
                 surprises["sun_coarse"] = surprise
-
-    def _use_direction(
-        self,
-        name: str,
-        reading_body: Vector,
-        toward: Vector,
-        toward_rate: Vector,
-        set_aside: Container[str],
-    ) -> float:
-        return measurements.use_direction(
-            self._settings,
-            self._work,
-            self._covariance,
-            reading_body,
-            toward,
-            toward_rate,
-            self._layout.offsets[name],
-            self._noise_rad[name],
-            name not in set_aside,
-        )
 
     def _change_gyro(self, device: str) -> None:
         self._gyro, gyro = device, getattr(self._vehicle.sensors, device)

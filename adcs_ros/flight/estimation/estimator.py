@@ -139,7 +139,7 @@ class Estimator:
         attitude, sigma, rate, rate_sigma, model_field, field_rate = knowledge
         spread_rad = math.hypot(*sigma)
         _, field_valid, (x, y, z) = samples["magnetometer"]
-        alert = self._isolator.alert or max(surprises.values(), default=0.0) > DISAGREEING
+        alert = self._isolator.alert or (surprises and max(surprises.values()) > DISAGREEING)
         if alert:
             field_valid = field_valid and surprises.get("magnetometer", 0.0) <= DISAGREEING
             field_valid = field_valid and self._isolator.magnetometer_noise_factor == 1.0

@@ -4,8 +4,10 @@ from adcs_ros.compiled import Packed, kernel
 from adcs_ros.environment.disturbances import (
     airspeed,
     drag_force,
+    gravity_gradient_slope,
     solar_force,
     surface_torque,
+    tide_at,
 )
 from adcs_ros.environment.rigid_body import Surroundings, integrate
 from adcs_ros.flight.estimation.kalman import extend_transition, start_transition, transit
@@ -13,7 +15,6 @@ from adcs_ros.flight.estimation.states import (
     ATTITUDE,
     INERTIA_ENTRIES,
     MOMENTUM,
-    MOVING,
     PRODUCT,
     RATE_JACOBIAN,
     RETENTION,
@@ -22,7 +23,6 @@ from adcs_ros.flight.estimation.states import (
     TRANSITION,
     WALK,
 )
-from adcs_ros.geometry.earth import EARTH_MU_M3_S2
 from adcs_ros.geometry.rotations import (
     Quaternion,
     quaternion_at,
@@ -300,18 +300,14 @@ def _fill_slopes(
     """Fill in how the rates of change of attitude and momentum depend on each state."""
     model, state, slopes = settings[0], work[STATE], work[SLOPES:PRODUCT]
     inertia, centre_m = model["inertias"][0], _centre_of_mass(settings, state)
-    position, field = rotate_back(attitude, surroundings[0]), rotate_back(attitude, surroundings[1])
+    tide = rotate_back(attitude, surroundings[0])
+    field = rotate_back(attitude, surroundings[1])
     dipole = add(vector_at(state, model["dipole"]), mean_command_am2)
-    tidal = 3.0 * EARTH_MU_M3_S2 / norm(position) ** 5
 
     for axis in range(3):
         e = basis(axis)
         turn = rotate_back(attitude, e)
-        shift = cross(position, turn)
-        gradient = add(
-            cross(shift, transform(inertia, position)), cross(position, transform(inertia, shift))
-        )
-        torque = add_scaled(cross(dipole, cross(field, turn)), gradient, tidal)
+        torque = add(cross(dipole, cross(field, turn)), gravity_gradient_slope(inertia, tide, turn))
         store_column(
             slopes,
             MOMENTUM,
@@ -330,7 +326,7 @@ def _fill_slopes(
             store_column(slopes, MOMENTUM, model["wheel_axes"] + 3 * wheel + axis, ZERO)
     store_column(slopes, MOMENTUM, model["density"], surface_torque(centre_m, drag_n))
     for entry in range(6):
-        torque = scale(cross(position, _times_entry(entry, position)), tidal)
+        torque = cross(tide, _times_entry(entry, tide))
         store_column(slopes, MOMENTUM, model["inertia"] + entry, torque)
 
     for column in range(model["driving"]):
@@ -351,20 +347,20 @@ def _age(work: Array, covariance: Array, attitude_variance_rad2: float) -> None:
     size = len(covariance)
     for axis in range(3):
         covariance[ATTITUDE + axis, ATTITUDE + axis] += attitude_variance_rad2
-    for i in range(MOVING, size):
-        retention = work[RETENTION, i]
-        if retention != 1.0:
-            work[STATE, i] *= retention
-            for j in range(size):
-                covariance[i, j] *= retention
-                covariance[j, i] *= retention
-        covariance[i, i] += work[WALK, i]
+    retentions = work[RETENTION]
+    for i in range(size):
+        retention, row = retentions[i], covariance[i]
+        work[STATE, i] *= retention
+        for j in range(size):
+            row[j] *= retention * retentions[j]
+        row[i] += work[WALK, i]
 
 
 @kernel
 def _at(orbit: tuple[Vector, Vector, Vector, Vector], time_s: float) -> Surroundings:
     position_m, velocity_m_s, field_t, field_rate_t_s = orbit
-    return add_scaled(position_m, velocity_m_s, time_s), add_scaled(field_t, field_rate_t_s, time_s)
+    tide = tide_at(add_scaled(position_m, velocity_m_s, time_s))
+    return tide, add_scaled(field_t, field_rate_t_s, time_s)
 
 
 @kernel

@@ -3,10 +3,12 @@
 import math
 
 from adcs_ros.compiled import Packed, kernel
+from adcs_ros.flight.estimation.kalman import add_rows, inner
 from adcs_ros.flight.estimation.prediction import WHEEL_SPEED, refresh_inertias, wheel_momentum
 from adcs_ros.flight.estimation.states import (
     ABSENT,
     MOMENTUM,
+    PRODUCT,
     RATE_JACOBIAN,
     STATE,
 )
@@ -98,11 +100,7 @@ def _rate_sigma(settings: Packed, work: Array, covariance: Array, axis: int) -> 
     if model["inertia"] == ABSENT:
         bias = model["gyro_bias"] + axis
         return math.sqrt(model["gyro_variance"] + covariance[bias, bias])
-    variance = model["wheel_rate_variances"][axis]
-    for i in range(model["driving"]):
-        if slopes[i] != 0.0:
-            total = 0.0
-            for j in range(i):
-                total += covariance[i, j] * slopes[j]
-            variance += slopes[i] * (2.0 * total + slopes[i] * covariance[i, i])
-    return math.sqrt(max(0.0, variance))
+    product, used = work[PRODUCT], model["driving"]
+    product[:] = 0.0
+    add_rows(product, len(product), covariance, slopes, used, 1.0)
+    return math.sqrt(max(0.0, model["wheel_rate_variances"][axis] + inner(product, slopes, used)))

@@ -6,18 +6,12 @@ import numpy as np
 
 from adcs_ros.compiled import Packed, pack
 from adcs_ros.config.actuators import RAD_S_PER_RPM
-from adcs_ros.config.sensors import CoarseSun
+from adcs_ros.config.sensors import NOISE_SHARE_OF_ACCURACY, CoarseSun, FineSun, Horizon
 from adcs_ros.config.vehicle import Vehicle
-from adcs_ros.flight.estimation.states import (
-    StateLayout,
-)
+from adcs_ros.flight.estimation.states import StateLayout
 from adcs_ros.geometry.mounting import mounted
-from adcs_ros.geometry.rotations import (
-    IDENTITY,
-)
-from adcs_ros.geometry.vectors import (
-    ZERO,
-)
+from adcs_ros.geometry.rotations import IDENTITY
+from adcs_ros.geometry.vectors import ZERO
 
 _TYPICAL_FIELD_T = 3.5e-5
 _BEARING_NOISE_M_RTS = 1e-7  # times the load: allows for the drag and the turbine torque
@@ -28,6 +22,10 @@ def torque_noise_nm_rts(vehicle: Vehicle) -> float:
     moments = np.linalg.eigvalsh(vehicle.inertia_kg_m2)
     in_orbit = 0.02 * vehicle.residual_dipole_am2 * _TYPICAL_FIELD_T + 5e-8 * moments[-1]
     return float(in_orbit + _BEARING_NOISE_M_RTS * vehicle.bearing_load_n)
+
+
+def _direction_noise_rad(sensor: FineSun | Horizon | None) -> float:
+    return NOISE_SHARE_OF_ACCURACY * math.radians(sensor.accuracy_deg) if sensor else 0.0
 
 
 def filter_settings(vehicle: Vehicle, layout: StateLayout) -> Packed:
@@ -80,6 +78,8 @@ def filter_settings(vehicle: Vehicle, layout: StateLayout) -> Packed:
         if tracker
         else ZERO,
         tracker_variances=np.radians(tracker_deg) ** 2,
+        sun_fine_noise=_direction_noise_rad(sensors.sun_fine),
+        horizon_noise=_direction_noise_rad(sensors.horizon),
         # The rest change in flight.
         gate=0.0,
         albedo_correction=0.0,

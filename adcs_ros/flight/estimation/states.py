@@ -72,7 +72,7 @@ class StateLayout:
             self.size += len(self.blocks[name].covariance) if name in self.blocks else 0
             if name in (_DYNAMIC_BLOCKS if dynamic else _GYRO_BLOCKS):
                 self.driving = self.size
-        self.size += -self.size % 4  # unused states, so that rows fill whole vector registers
+        self.size += -self.size % 8  # unused states, so that each row fills whole cache lines
 
     def span(self, name: str) -> slice:
         return slice(self.offsets[name], self.offsets[name] + len(self.blocks[name].covariance))

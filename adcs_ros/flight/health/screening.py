@@ -36,6 +36,8 @@ def fixes_agree(before: GpsSample, now: GpsSample) -> bool:
 class _Watch:
     def __init__(self, name: str) -> None:
         self.name = name
+        self.is_gps, self.reads_tuples = name == "gps", name != "sun_coarse"
+        self.silence_s = _SILENCE_S.get(name, _USUAL_SILENCE_S)
         self.last: Any = None
         self.troubled = self.dropped = False
         self.repeats = self.good = 0
@@ -54,17 +56,15 @@ class Screen:
     def check(self, samples: Samples) -> Samples:
         for watch in self._watches:
             sample = samples[watch.name]
-            if sample[1]:
-                value = sample[-1]
-                if type(value) is not tuple:
-                    value = value.tobytes()
+            if sample.valid:
+                value = sample[-1] if watch.reads_tuples else sample[-1].tobytes()
                 repeated, watch.last = value == watch.last, value
-                jumped = watch.name == "gps" and self._has_jumped(sample)
+                jumped = watch.is_gps and self._has_jumped(sample)
                 if (repeated or jumped or watch.troubled) and not self._passes(
                     watch, sample, repeated, jumped
                 ):
                     samples = {**samples, watch.name: sample._replace(valid=False)}
-            elif watch.name not in _SILENCE_S or watch.name == "gps":
+            elif watch.silence_s < math.inf:
                 self._count_bad(watch, sample.time_s, "no valid sample")
         return samples
 
@@ -108,9 +108,8 @@ class Screen:
             + self._cycle_s
         )
         watch.troubled, watch.good = True, 0
-        limit_s = _SILENCE_S.get(watch.name, _USUAL_SILENCE_S)
-        if watch.bad_s >= limit_s:
-            self._drop(watch, time_s, f"{what} for {limit_s:g} s")
+        if watch.bad_s >= watch.silence_s:
+            self._drop(watch, time_s, f"{what} for {watch.silence_s:g} s")
 
     def _drop(self, watch: _Watch, time_s: float, reason: str) -> None:
         watch.dropped = True
