@@ -72,6 +72,8 @@ mode_manager:
 magnetic_controller:
   unloading: eclipse
 
+wheel_controller: {frequency_rad_s: 0.42, slew_torque_percent: 83}
+
 requirements:
   - name: Knowledge
     metric: knowledge

@@ -55,6 +55,8 @@ pointing: {mode: nadir, nadir_axis: +Z, sun_axis: -Z}  # Sun axis assumed
 mode_manager:
   detumble_timeout_s: 11000  # two orbits
 
+wheel_controller: {slew_momentum_percent: 96}  # momentum, not torque, limits its slews
+
 requirements:
   - {name: Nadir pointing, metric: pointing, window: {settled: true}, percentile: 95, limit: 3, goal: 1}
   - name: Control error
