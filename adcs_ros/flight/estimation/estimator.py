@@ -12,6 +12,7 @@ from adcs_ros.errors import InputError
 from adcs_ros.flight.estimation import static
 from adcs_ros.flight.estimation.attitude_filter import AttitudeFilter
 from adcs_ros.flight.estimation.dark_start import GUESSES, DarkStart
+from adcs_ros.flight.estimation.plug_in import PlugInEstimator
 from adcs_ros.flight.estimation.rate_filter import RateEstimate, RateFilter
 from adcs_ros.flight.estimation.readout import Knowledge
 from adcs_ros.flight.estimation.single_frame import single_frame
@@ -21,7 +22,6 @@ from adcs_ros.flight.health.isolation import DISAGREEING, Isolator
 from adcs_ros.flight.health.polarity import Polarity
 from adcs_ros.flight.health.screening import Screen
 from adcs_ros.flight.health.visibility import CHECK_EVERY_S, Visibility
-from adcs_ros.flight.plug_ins import load_plug_in
 from adcs_ros.flight.rehearsal import rehearsal_environment, rehearsal_samples
 from adcs_ros.flight.signals import Environment, Estimate, RateSample, Samples, TorquerState, made
 from adcs_ros.geometry.rotations import rotate_back
@@ -45,8 +45,7 @@ class AttitudeEstimator(Protocol):
 
 def make_estimator(vehicle: Vehicle) -> AttitudeEstimator:
     if is_plug_in(vehicle.estimator.method):
-        plug_in: AttitudeEstimator = load_plug_in(vehicle.estimator.method, "step", vehicle)
-        return plug_in
+        return PlugInEstimator(vehicle)
     Estimator(vehicle).rehearse()
     return Estimator(vehicle)
 
