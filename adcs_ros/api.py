@@ -1,6 +1,7 @@
 """The public Python interface. What is not named here may change between versions."""
 
 import os
+import threading
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -59,6 +60,9 @@ __all__ = [
     "load_vehicle",
 ]
 
+# A flight swaps its kernels for unchecked ones, which another vehicle must not meet.
+_ONE_AT_A_TIME = threading.RLock()
+
 
 class Flight(NamedTuple):
     scenario: Scenario
@@ -72,9 +76,10 @@ class Flight(NamedTuple):
 def fly(scenario: Scenario, out: str | os.PathLike[str] | None = None) -> Flight:
     """Fly a scenario on the direct engine. Files are written only if `out` names a folder."""
     scenario = resolve(scenario)
-    flight = DirectFlight(scenario)
-    folder = None if out is None else claim_output(Path(out), scenario.name)
-    log = flight.fly()
+    with _ONE_AT_A_TIME:
+        flight = DirectFlight(scenario)
+        folder = None if out is None else claim_output(Path(out), scenario.name)
+        log = flight.fly()
     facts: dict[str, Any] = {
         "engine": "direct",
         "loop_cpu_s": flight.loop_cpu_s,
