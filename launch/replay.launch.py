@@ -3,22 +3,19 @@
 import shlex
 from typing import Any
 
-from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     ExecuteProcess,
-    LogInfo,
     OpaqueFunction,
     SetEnvironmentVariable,
     Shutdown,
 )
-from launch_ros.actions import Node
 from launch_ros.substitutions import ExecutableInPackage
 
 from adcs_ros.errors import FlightError
-from adcs_ros.nodes.network import absolute_namespace, dds_environment, frame_id
-from adcs_ros.resources import config_dir
+from adcs_ros.nodes.launch_actions import rviz
+from adcs_ros.nodes.network import absolute_namespace, dds_environment
 
 # Each argument's option of `adcs replay`, default and description.
 OPTIONS = {
@@ -77,21 +74,3 @@ def after_replay(event: Any, context: LaunchContext) -> Action | None:
         # Nothing else gives `ros2 launch` a failing exit status.
         raise FlightError("the replay broke off; the reason is above")
     return Shutdown(reason="the replay is over")
-
-
-def rviz(namespace: str) -> Action:
-    try:
-        get_package_prefix("rviz2")
-    except PackageNotFoundError:
-        return LogInfo(msg="RViz is not installed. Install ros-jazzy-rviz2, or pass rviz:=false.")
-    return Node(
-        package="rviz2",
-        executable="rviz2",
-        namespace=namespace,
-        arguments=[
-            *("--display-config", str(config_dir() / "adcs.rviz")),
-            *("--fixed-frame", frame_id(namespace, "inertial")),
-        ],
-        parameters=[{"use_sim_time": True}],
-        remappings=[("/markers", "markers")],
-    )

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from typing import Any
 
+from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 from launch import Action, LaunchContext, LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
@@ -20,8 +21,9 @@ from launch_ros.actions import Node
 from adcs_ros.errors import FlightError
 from adcs_ros.nodes.graph import RECORDER
 from adcs_ros.nodes.launching import LaunchPlan
-from adcs_ros.nodes.network import dds_environment
+from adcs_ros.nodes.network import dds_environment, frame_id
 from adcs_ros.nodes.processes import recovery_advice
+from adcs_ros.resources import config_dir
 
 # Launch's own 5 s would kill the recorder while it writes the report.
 _TIME_TO_STOP_S = "120"
@@ -51,6 +53,27 @@ def describe_launch(
         for name, (default, description) in arguments.items()
     ]
     return LaunchDescription([*declarations, OpaqueFunction(function=start_graph)])
+
+
+def rviz(namespace: str, owns_clock: bool = True) -> Action:
+    try:
+        get_package_prefix("rviz2")
+    except PackageNotFoundError:
+        return LogInfo(
+            msg="RViz is not installed, so the flight goes on without it. "
+            "Install ros-jazzy-rviz2, or pass rviz:=false."
+        )
+    return Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=namespace,
+        arguments=[
+            *("--display-config", str(config_dir() / "adcs.rviz")),
+            *("--fixed-frame", frame_id(namespace, "inertial")),
+        ],
+        parameters=[{"use_sim_time": True}],
+        remappings=[("/markers", "markers"), *([] if owns_clock else [("/clock", "local_clock")])],
+    )
 
 
 def _node(name: str, plan: LaunchPlan) -> Action:
