@@ -62,6 +62,19 @@ def test_gravity_gradient_is_newtons_law_on_point_masses():
     np.testing.assert_allclose(torque, np.cross(points_m, forces).sum(axis=0), rtol=1e-3)
 
 
+def test_the_gravity_gradients_slope_is_its_change_in_a_small_turn():
+    inertia = np.array([[0.33, 0.02, 0.01], [0.02, 0.36, -0.03], [0.01, -0.03, 0.13]])
+    tide, axis = disturbances.tide_at(as_vector(6.9e6 * DIRECTIONS[0])), DIRECTIONS[1]
+    before, after = (
+        disturbances.gravity_gradient_torque(
+            inertia, as_vector(Rotation.from_rotvec(turn_rad * axis).inv().apply(tide))
+        )
+        for turn_rad in (-1e-5, 1e-5)
+    )
+    slope = disturbances.gravity_gradient_slope(inertia, tide, as_vector(axis))
+    np.testing.assert_allclose(slope, np.subtract(after, before) / 2e-5, rtol=1e-6)
+
+
 def test_the_air_moves_east_with_the_earth():
     east_m_s = 2 * np.pi * 7e6 / 86_164.1
     airspeed = disturbances.airspeed((7e6, 0.0, 0.0), (0.0, 7500.0, 0.0))

@@ -41,6 +41,18 @@ def test_the_12u_pitches_30_degrees_in_30_seconds_without_overshoot(law):
     assert turns_deg(log["attitude"], [0, 0, 0, 1]).max() < 30.5
 
 
+@pytest.mark.parametrize("axis", ["x", "y"])
+def test_the_speed_loops_lag_does_not_carry_a_slew_past_its_goal(axis):
+    target = Rotation.from_euler(axis, 30, degrees=True).as_quat()
+    commands = [
+        {"mode": "inertial", "attitude_xyzw": [0, 0, 0, 1]},
+        {"at_s": SLEW_AT_S, "mode": "inertial", "attitude_xyzw": list(target)},
+    ]
+    changes = {"wheel_controller.frequency_rad_s": 0.3}
+    log = from_rest("eo_12u", changes, commands=commands, duration_s=160, truth_errors=False)
+    assert turns_deg(log["attitude"][SLEW_AT_S + 21 :], target).max() < 0.13  # 0.18 if fought
+
+
 @pytest.mark.parametrize("axis", np.eye(3).tolist())
 def test_the_6u_turns_exactly_180_degrees_within_its_wheels_limits(axis):
     log = slewed("ventura_6u", [*axis, 0], seconds=260)

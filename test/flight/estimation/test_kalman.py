@@ -55,6 +55,18 @@ def test_an_outlier_is_as_if_never_measured(random, covariance, outlier):
     assert surprises[1] == 25
 
 
+@pytest.mark.parametrize("count", range(SIZE + 1))
+def test_row_sums_and_inner_products_match_numpy_for_any_count(random, covariance, count):
+    weights = random.standard_normal(SIZE) * (random.random(SIZE) < 0.5)
+    total, expected = np.ones(SIZE), np.ones(SIZE)
+    kalman.add_rows(total, USED, covariance, weights, count, 0.3)
+    expected[:USED] += 0.3 * weights[:count] @ covariance[:count, :USED]
+    np.testing.assert_allclose(total, expected, atol=1e-12)
+    assert kalman.inner(total, covariance[0], count) == pytest.approx(
+        total[:count] @ covariance[0, :count]
+    )
+
+
 def test_transit_is_the_full_matrix_product(random, covariance):
     full = np.eye(SIZE)
     full[:MOVING, :USED] = random.standard_normal((MOVING, USED))
