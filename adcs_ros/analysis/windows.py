@@ -100,7 +100,7 @@ def _span(window: Window, flown: Flown) -> tuple[Rows, str]:
         start_s = max(start_s, math.inf if too_short else flown.planned_s - SETTLED_ORBITS * period)
     shortfall = ""
     if flown.flown_s < _ORBIT_SLACK * needed_s:
-        shortfall = f"needs a flight of {window.orbits_needed:g} orbits"
+        shortfall = f"needs a flight of {window.length_needed}"
     elif flown.flown_s < max(window.from_s, end_s) - _TIME_SLACK_S:
         shortfall = f"needs a flight of {max(window.from_s, end_s):g} s"
     return (time_s >= start_s - _TIME_SLACK_S) & (time_s <= end_s + _TIME_SLACK_S), shortfall

@@ -109,13 +109,17 @@ class Window(Section):
         return self
 
     @property
+    def length_needed(self) -> str:
+        return f"{self.orbits_needed:g} orbit{'s' * (self.orbits_needed != 1)}"
+
+    @property
     def orbits_needed(self) -> float:
         return self.min_orbits or (ORBITS_TO_SETTLE if self.settled else 0.0)
 
     def phrases(self) -> list[str]:
         stated = {
             "settled": self.settled,
-            f"over {self.orbits_needed:g} orbits": self.min_orbits,
+            f"over {self.length_needed}": self.min_orbits,
             f"in {' or '.join(self.modes)}": self.modes,
             f"from {self.after_entry_s:g} s after entry": self.after_entry_s,
             "sunlit" if self.light == "sunlit" else "in shadow": self.light,
