@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 
 from adcs_ros.analysis import laboratory, pages
 from adcs_ros.analysis.pages import COLOURS, LIMIT_COLOUR, Chart
+from adcs_ros.analysis.sky_chart import sky_charts
 from adcs_ros.analysis.windows import Flown, in_modes
 from adcs_ros.config.actuators import RAD_S_PER_RPM
 from adcs_ros.config.commands import MODES, POINTING_MODES, Command
@@ -73,6 +74,7 @@ class _FlightCharts:
                 yield self._per_axis(title, "As learnt in flight by the filter.", unit, values)
         if on_test_bed:
             return
+        yield from sky_charts(self._flown)
         altitude_km = 1e-3 * (np.linalg.norm(log["position_m"], axis=1) - EARTH_RADIUS_M)
         axes = self._axes("km", height_in=1.7)
         self._line(axes, altitude_km, 0)

@@ -93,11 +93,16 @@ def chart_style() -> Iterator[None]:
         yield
 
 
-def new_axes(width_in: float = 10.0, height_in: float = 2.3, left_in: float = 0.75) -> Axes:
+def new_axes(
+    width_in: float = 10.0,
+    height_in: float = 2.3,
+    left_in: float = 0.75,
+    projection: str | None = None,
+) -> Axes:
     # Fixed margins keep the time axes of a page in line, and are faster than a layout engine.
     left, bottom = left_in / width_in, 0.45 / height_in
     box = (left, bottom, 1.0 - left - 0.2 / width_in, 1.0 - bottom - 0.28 / height_in)
-    return Figure((width_in, height_in)).add_axes(box)
+    return Figure((width_in, height_in)).add_axes(box, projection=projection)
 
 
 def as_svg(axes: Axes) -> Markup:

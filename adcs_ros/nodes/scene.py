@@ -5,7 +5,7 @@ body's longest side is one unit, and the Earth is shrunk until it fills the righ
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 
 import numpy as np
 from geometry_msgs.msg import Point
@@ -13,11 +13,11 @@ from scipy.spatial.transform import Rotation
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
+from adcs_ros.analysis.fields_of_view import rims
 from adcs_ros.compiled import kernel
 from adcs_ros.config.actuators import RAD_S_PER_RPM
 from adcs_ros.config.sensors import Mounted
 from adcs_ros.config.vehicle import Vehicle
-from adcs_ros.flight.guidance import frame_of
 from adcs_ros.flight.signals import Estimate, ModeState, Reference, TorquerState
 from adcs_ros.geometry.earth import EARTH_RADIUS_M
 from adcs_ros.geometry.rotations import Quaternion, as_matrix, as_quaternion, from_axes
@@ -43,6 +43,7 @@ _EARTH_DISTANCE = 150.0
 _SMALLEST_SHARE = 0.005
 _ARROW_LENGTH = 2.0
 _CONE_LENGTH = 1.0
+_TRACKER_CONE_LENGTH = 1.5
 _CONE_SIDES = 16
 
 
@@ -77,10 +78,11 @@ class Scene:
         set_vector(body.scale, as_vector(np.array(vehicle.size_m) / max(vehicle.size_m)))
         for axis, direction in enumerate(np.eye(3)):
             self._arrow("true_axes", axis, BODY, 1.2 * direction, (*_AXIS_COLOURS[axis], 1.0), 0.04)
-        for number, (device, lines) in enumerate(_fields_of_view(vehicle)):
+        for number, (device, rim) in enumerate(rims(vehicle.sensors, _CONE_SIDES)):
+            length = _TRACKER_CONE_LENGTH if device == "star_tracker" else _CONE_LENGTH
             cone = self._marker("sensor_cones", number, Marker.LINE_STRIP, device, _CONE)
             cone.scale.x = 0.008
-            cone.points = [Point(x=x, y=y, z=z) for x, y, z in (_CONE_LENGTH * lines).tolist()]
+            cone.points = [Point(x=x, y=y, z=z) for x, y, z in (length * _outline(rim)).tolist()]
 
     def draw(
         self,
@@ -149,34 +151,10 @@ def _beyond_hull(share: Array) -> Array:
     return _with_length(as_vector(share), length)
 
 
-def _fields_of_view(vehicle: Vehicle) -> Iterator[tuple[str, Array]]:
-    """Yield each cone's device, and a line in that device's axes which draws it."""
-    sensors = vehicle.sensors
-    if (coarse := sensors.sun_coarse) and coarse.half_angle_deg < 90:
-        for normal in coarse.normals:
-            yield "sun_coarse", _outline(normal, _round_rim(coarse.half_angle_deg))
-    if fine := sensors.sun_fine:
-        for boresight in fine.boresights:
-            yield "sun_fine", _outline(boresight, _round_rim(fine.half_angle_deg))
-    if horizon := sensors.horizon:
-        yield "horizon", _outline(horizon.boresight, _round_rim(horizon.half_angle_deg))
-    if tracker := sensors.star_tracker:
-        y, z = np.tan(np.radians(tracker.field_of_view_deg) / 2)
-        corners = [(1.0, y, z), (1.0, -y, z), (1.0, -y, -z), (1.0, y, -z)]
-        yield "star_tracker", 1.5 * _outline(tracker.boresight, corners)
-
-
-def _round_rim(half_angle_deg: float) -> list[Vector]:
-    along, across = math.cos(math.radians(half_angle_deg)), math.sin(math.radians(half_angle_deg))
-    turns_rad = np.linspace(0.0, 2.0 * math.pi, _CONE_SIDES, endpoint=False)
-    return [(along, across * math.cos(turn), across * math.sin(turn)) for turn in turns_rad]
-
-
-def _outline(boresight: Vector, rim_about_x: Sequence[Vector]) -> Array:
+def _outline(rim: Array) -> Array:
     """Go once round the rim, with four detours to the apex."""
-    line: list[Vector] = []
-    for index, point in enumerate(rim_about_x):
-        is_spoke = index % (len(rim_about_x) // 4) == 0
-        line += [point, (0.0, 0.0, 0.0), point] if is_spoke else [point]
-    sensor_from_cone = as_matrix(frame_of(boresight, (0.0, 0.0, 1.0)))
-    return np.array([*line, line[0]]) @ sensor_from_cone.T
+    line = []
+    for index, point in enumerate(rim):
+        is_spoke = index % (len(rim) // 4) == 0
+        line += [point, np.zeros(3), point] if is_spoke else [point]
+    return np.array([*line, line[0]])
