@@ -39,6 +39,7 @@ from adcs_ros.geometry.vectors import (
 
 _LEFT_BEHIND_RAD = math.radians(5.0)
 _CATCH_UP = 1.12  # torque beyond the braking curve's, with which to stay on it
+_LAG_RATE_SHARE = 0.6  # of a speed loop's frequency: the first-order lag nearest its response
 
 
 class Tracking(NamedTuple):
@@ -54,7 +55,7 @@ class SlewShaper:
     def __init__(self, vehicle: Vehicle, axes: Array) -> None:
         assert vehicle.wheels is not None
         gains = vehicle.wheel_controller
-        lag_s2 = vehicle.wheels.loop_frequency_rad_s**-2 * (vehicle.wheels.command == "speed")
+        loop_rad_s = vehicle.wheels.loop_frequency_rad_s
         self._momentum_envelope = envelope_for(axes)
         self._torque_envelope = np.ascontiguousarray(shares_for(axes)[:, :3])
         self._settings = pack(
@@ -66,8 +67,8 @@ class SlewShaper:
             ),
             momentum=gains.slew_momentum_percent / 100.0 * vehicle.wheels.max_momentum_nms,
             max_rate=math.radians(gains.max_slew_deg_s),
-            lag_per_acceleration=lag_s2,
-            lag_retention=math.exp(-0.6 * vehicle.cycle_s / math.sqrt(lag_s2)) if lag_s2 else 0.0,
+            lag_per_acceleration=loop_rad_s**-2 if vehicle.wheels.command == "speed" else 0.0,
+            lag_retention=math.exp(-_LAG_RATE_SHARE * loop_rad_s * vehicle.cycle_s),
             # The shaped reference.
             attitude=IDENTITY,
             rate=ZERO,
