@@ -47,9 +47,12 @@ class Polarity:
         rate_rad_s = math.hypot(*gyro.rate_body_rad_s)
         if not (before and field.valid and field.time_s - before.time_s < 1.5 * self._cycle_s):
             return False
-        if _TELLING_RATE_RAD_S < rate_rad_s < _LARGEST_TURN_RAD / self._cycle_s:
-            middle = 0.5 * np.add(field.field_body_t, before.field_body_t)
-            expected = self._cycle_s * np.cross(middle, gyro.rate_body_rad_s)
+        middle = 0.5 * np.add(field.field_body_t, before.field_body_t)
+        turning_t_s = np.cross(middle, gyro.rate_body_rad_s)
+        # Only the rate across the field tells, and a detumble leaves the spin along it.
+        telling = math.hypot(*turning_t_s) > _TELLING_RATE_RAD_S * math.hypot(*middle)
+        if telling and rate_rad_s < _LARGEST_TURN_RAD / self._cycle_s:
+            expected = self._cycle_s * turning_t_s
             seen = np.subtract(field.field_body_t, before.field_body_t)
             self._turns.append(np.array((expected @ expected, expected @ seen, seen @ seen)))
         expected_t2, agreement_t2, seen_t2 = np.sum(self._turns or [np.zeros(3)], axis=0)
