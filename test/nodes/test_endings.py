@@ -70,7 +70,14 @@ def test_the_nodes_wind_up_when_only_the_command_is_hit(domain, tmp_path, blow):
     [
         ("1 / 0", "the node estimator raised ZeroDivisionError"),
         ("while True: pass", "the node estimator raised TimeoutError"),
-        ("return Estimate(20.0, sun_intensity=float('nan'))", "the node estimator gave NaN"),
+        (
+            "return Estimate(20.0, sun_intensity=float('nan'))",
+            "Faulty gave nan for `sun_intensity`",
+        ),
+        (
+            "return Estimate(20.0, health=((), (float('nan'), 1.0, 1.0)))",
+            "the node estimator gave NaN",
+        ),
     ],
 )
 def test_a_faulty_plug_in_is_named(domain, tmp_path, fault, complaint):
