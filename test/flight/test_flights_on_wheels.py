@@ -17,12 +17,12 @@ def from_rest(vehicle, changes=None, wheel_speeds_rpm=None, **keys):
     return flown(vehicle, changes, epoch=EQUINOX, orbit=DAWN, initial=initial, **keys)
 
 
-def slewed(vehicle, target_xyzw, changes=None, seconds=200):
+def slewed(vehicle, target_xyzw, changes=None, seconds=200, **keys):
     commands = [
         {"mode": "inertial", "attitude_xyzw": [0, 0, 0, 1]},
         {"at_s": SLEW_AT_S, "mode": "inertial", "attitude_xyzw": list(target_xyzw)},
     ]
-    return from_rest(vehicle, changes, commands=commands, duration_s=SLEW_AT_S + seconds)
+    return from_rest(vehicle, changes, commands=commands, duration_s=SLEW_AT_S + seconds, **keys)
 
 
 def test_q_and_minus_q_fly_alike_and_the_short_way():
@@ -44,12 +44,8 @@ def test_the_12u_pitches_30_degrees_in_30_seconds_without_overshoot(law):
 @pytest.mark.parametrize("axis", ["x", "y"])
 def test_the_speed_loops_lag_does_not_carry_a_slew_past_its_goal(axis):
     target = Rotation.from_euler(axis, 30, degrees=True).as_quat()
-    commands = [
-        {"mode": "inertial", "attitude_xyzw": [0, 0, 0, 1]},
-        {"at_s": SLEW_AT_S, "mode": "inertial", "attitude_xyzw": list(target)},
-    ]
     changes = {"wheel_controller.frequency_rad_s": 0.3}
-    log = from_rest("eo_12u", changes, commands=commands, duration_s=160, truth_errors=False)
+    log = slewed("eo_12u", target, changes, 40, truth_errors=False)
     assert turns_deg(log["attitude"][SLEW_AT_S + 21 :], target).max() < 0.13  # 0.18 if fought
 
 
